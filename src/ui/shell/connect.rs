@@ -16,7 +16,6 @@ use crate::job::collect::DeviceConnector;
 use crate::job::scan::{FoundDevice, FoundKind};
 use crate::link::{self, Counters, Endpoint, Line, LineSettings, LinkError, TimeSource, Transport};
 use crate::text::tr;
-use crate::ui::widgets::Tone;
 use crate::worker::{DeviceId, LineContext, Selection, Wake, Worker};
 
 const POLL_EVERY: Duration = Duration::from_secs(1);
@@ -184,11 +183,6 @@ impl Workspace {
         self.line(line)?.call.as_ref()?;
         let is_terminal = |view: &&DeviceView| driver(&view.device.profile).terminal_driver().is_some();
         self.devices.iter().filter(is_terminal).find(|view| view.line == line).map(|view| view.id)
-    }
-
-    /// A new connection ends the errors that came before it.
-    pub fn dismiss_errors(&mut self) {
-        self.notices.retain(|notice| notice.tone != Tone::Bad);
     }
 
     pub fn adopt_and_show(&mut self, line: LineId, device: Device) {

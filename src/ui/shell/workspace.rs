@@ -9,21 +9,19 @@ use egui::Ui;
 use super::action::GenericAction;
 use super::device_view::{CallListener, DeviceView, LineId, LineView};
 use super::monitor::DeviceMonitor;
-use super::notices::{self, JobOrigin, Notice};
+use super::notices::{JobOrigin, Notice};
 use super::options::Options;
 use super::preferences::Preferences;
 use super::traffic_log::TrafficLog;
 use super::work::WorkQueue;
 use crate::device::{Device, DeviceKey, Identity, Snapshot};
-use crate::job::JobError;
-use crate::job::history::KnownDevice;
 use crate::link::{CaptureRecorder, PortInfo};
 use crate::profile::{Catalog, Id, Profile};
 use crate::sim::SimBus;
 use crate::store::Store;
-use crate::text::{Lang, Localize, Localizer};
-use crate::ui::widgets::{self, EnterKey, Mark, Tone};
-use crate::worker::{DeviceId, Worker, WorkerEvent};
+use crate::text::{Lang, Localizer};
+use crate::ui::widgets::{self, EnterKey, Mark};
+use crate::worker::{DeviceId, Worker};
 
 pub type Action = GenericAction<Workspace>;
 pub type Callback = Box<dyn FnOnce(&mut Workspace)>;
@@ -175,7 +173,7 @@ pub struct Workspace {
     pub ports: Vec<PortInfo>,
     /// This is incremented whenever the database may have changed, so that screens know when to load again.
     pub store_changes: u64,
-    is_loading_stored: bool,
+    pub(super) is_loading_stored: bool,
     pub traffic: TrafficLog,
     /// Every line writes its exchanges to it, while a capture is on.
     pub recorder: CaptureRecorder,
@@ -366,96 +364,5 @@ impl Workspace {
     pub fn open_dialog(&mut self, dialog: impl Dialog + 'static) {
         self.dialogs.push(Box::new(dialog));
         self.ctx.request_repaint();
-    }
-
-    /// Shows a message at the foot of the window.
-    pub fn notify(&mut self, tone: Tone, text: String) {
-        let notice = Notice::new(tone, text, self.reporting_job.clone(), self.current_id());
-        notices::add(&mut self.notices, notice);
-        self.ctx.request_repaint();
-    }
-
-    /// Reports that a file was saved, and offers to open it or to show it in its folder.
-    pub fn notify_saved(&mut self, path: PathBuf) {
-        self.notify_about_file(Tone::Good, "", path);
-    }
-
-    /// Works like [`Self::notify_saved`], with the sentence `lead` in front.
-    pub fn notify_about_file(&mut self, tone: Tone, lead: &str, path: PathBuf) {
-        let saved = self.t.file_saved(&path);
-        let notice = Notice::new(tone, format!("{lead} {saved}").trim().to_owned(), None, None);
-        notices::add(&mut self.notices, notice.with_file(path));
-        self.ctx.request_repaint();
-    }
-
-    /// Shows the error, or returns the value.
-    pub fn report_err<T>(&mut self, result: Result<T, impl Localize>) -> Option<T> {
-        result.map_err(|error| self.notify(Tone::Bad, error.tell(self.t))).ok()
-    }
-
-    /// Works like [`Self::report_err`], but does not report the user's own cancel.
-    pub fn report_unless_cancelled<T>(&mut self, result: Result<T, JobError>) -> Option<T> {
-        if result.as_ref().is_err_and(JobError::is_cancel) { None } else { self.report_err(result) }
-    }
-
-    /// Loads the list of the database's devices again.
-    pub fn refresh_stored(&mut self) {
-        self.store_changes += 1;
-        // One load runs at a time, since a site's devices would otherwise start hundreds of them together.
-        if !self.is_loading_stored {
-            self.load_stored();
-        }
-    }
-
-    fn load_stored(&mut self) {
-        self.is_loading_stored = true;
-        let changes = self.store_changes;
-        let catalog = self.catalog.clone();
-        let to_stored = |KnownDevice { profile, identity }| SelectedDevice { profile, identity, connected: None };
-        let list =
-            move |store: &Store| KnownDevice::all(store, &catalog).map(|all| all.into_iter().map(to_stored).collect());
-        self.off_thread(list, move |ws, listed| {
-            ws.stored = ws.report_err(listed).unwrap_or_default();
-            ws.is_loading_stored = false;
-            if ws.store_changes != changes {
-                ws.load_stored();
-            }
-        });
-    }
-
-    /// Handles the events that the workers have reported.
-    pub(super) fn handle_worker_events(&mut self, screens: &mut [Box<dyn Screen>]) {
-        let events: Vec<(LineId, WorkerEvent)> =
-            self.lines.iter().flat_map(|line| line.worker.events().map(|event| (line.id, event))).collect();
-        for (line, event) in events {
-            match event {
-                WorkerEvent::Traffic(entry, counters) => {
-                    if let Some(line) = self.lines.iter_mut().find(|view| view.id == line) {
-                        line.counters = counters;
-                        self.traffic.push(line.name(self.t), entry);
-                    }
-                }
-                WorkerEvent::Changed(id, device) => {
-                    if let Some(view) = self.device_mut(id) {
-                        view.device = (*device).clone();
-                    }
-                }
-                WorkerEvent::Read(id, snapshot) => {
-                    if let Some(view) = self.device_mut(id) {
-                        view.apply_snapshot(&snapshot);
-                        screens.iter_mut().for_each(|screen| screen.device_read(view, &snapshot));
-                    }
-                }
-                WorkerEvent::Missed(id, error) => {
-                    if let Some(view) = self.device_mut(id) {
-                        view.poll_error = Some(error);
-                    }
-                }
-                WorkerEvent::Crashed(id) => {
-                    self.notify(Tone::Bad, format!("{}: {}", self.device_title(id), JobError::Crashed.tell(self.t)));
-                }
-            }
-        }
-        self.devices.iter_mut().for_each(DeviceView::take_polls);
     }
 }
