@@ -12,7 +12,7 @@ use super::locator::{ArchiveChange, Locator, RecordDecision};
 use super::positions::{KnownPositions, Position, PositionState, StoredMark};
 use super::read::{Address, Reader};
 use super::record::{Record, time_from};
-use super::writer::RecordWriter;
+use super::writer::ArchiveWriter;
 use crate::device::{DeviceError, Failure, Result, Session};
 use crate::profile::{Archive, ArchiveKind, Role};
 
@@ -30,7 +30,7 @@ pub(super) struct Engine<'a, 's> {
     pub session: &'a mut Session<'s>,
     pub archive: &'a Archive,
     pub fetcher: Fetcher<'a>,
-    pub writer: RecordWriter<'a>,
+    pub writer: ArchiveWriter<'a>,
     pub wanted: Download,
     /// The device's clock showed this time when the download began.
     pub now: Option<NaiveDateTime>,
@@ -66,7 +66,7 @@ impl<'a, 's> Engine<'a, 's> {
         session: &'a mut Session<'s>,
         archive: &'a Archive,
         reader: Reader,
-        writer: RecordWriter<'a>,
+        writer: ArchiveWriter<'a>,
         wanted: Download,
     ) -> Self {
         Self {

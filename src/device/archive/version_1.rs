@@ -12,7 +12,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use super::checkpoint::{Checkpoint, RingState, SavedSelector};
 use super::positions::{Position, PositionState, StoredMark};
 use super::record::{Record, seconds, time_from};
-use super::writer::RecordWriter;
+use super::writer::ArchiveWriter;
 use crate::device::Result;
 use crate::profile::{Archive, ArchiveKind, Facts, Locate, Newest, Role};
 
@@ -81,7 +81,7 @@ struct Fetched {
 }
 
 struct Migration<'m, 'a> {
-    writer: &'m mut RecordWriter<'a>,
+    writer: &'m mut ArchiveWriter<'a>,
     archive: &'m Archive,
     capacity: i64,
     /// The records are in the order in which they were stored.
@@ -89,7 +89,7 @@ struct Migration<'m, 'a> {
 }
 
 /// Loads the stored checkpoint into the writer, and converts it if it is of version 1.
-pub(super) fn resume(writer: &mut RecordWriter, archive: &Archive, facts: &Facts, has_no_serial: bool) -> Result<()> {
+pub(super) fn resume(writer: &mut ArchiveWriter, archive: &Archive, facts: &Facts, has_no_serial: bool) -> Result<()> {
     let Some(text) = writer.store.checkpoint() else { return Ok(()) };
     if let Some(checkpoint) = Checkpoint::parse(&text) {
         writer.checkpoint = checkpoint;

@@ -17,7 +17,7 @@ use crate::profile::Archive;
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 const MAX_UNSAVED: usize = 64;
 
-pub(super) struct RecordWriter<'a> {
+pub(super) struct ArchiveWriter<'a> {
     pub store: &'a mut dyn RecordStore,
     pub checkpoint: Checkpoint,
     unsaved: Vec<Record>,
@@ -41,7 +41,7 @@ struct StoredComparison {
     contradicts: bool,
 }
 
-impl<'a> RecordWriter<'a> {
+impl<'a> ArchiveWriter<'a> {
     pub fn new(store: &'a mut dyn RecordStore, now: Duration) -> Self {
         Self {
             store,

@@ -11,7 +11,7 @@ use super::engine::Engine;
 use super::read::Reader;
 use super::shared_selector::with_selector_restored;
 use super::version_1;
-use super::writer::RecordWriter;
+use super::writer::ArchiveWriter;
 use crate::device::{DeviceError, Result, Session};
 use crate::profile::{Archive, Locate, Role};
 
@@ -25,7 +25,7 @@ pub fn download(
     let locate = archive.spec.locate.as_ref().ok_or(DeviceError::Unsupported)?;
     let reader = Reader::new(session, archive)?;
     let has_no_serial = session.device.identity.serial.is_none();
-    let mut writer = RecordWriter::new(store, session.line.clock().now());
+    let mut writer = ArchiveWriter::new(store, session.line.clock().now());
     version_1::resume(&mut writer, archive, &session.device.profile.facts, has_no_serial)?;
     let mut engine = Engine::new(session, archive, reader, writer, wanted);
 

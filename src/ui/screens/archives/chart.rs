@@ -20,7 +20,7 @@ const VALUE_AXIS_WIDTH: f32 = 80.0;
 
 #[derive(Default)]
 pub struct Chart {
-    charted: Option<ChartSeries>,
+    charted: Option<ChosenSeries>,
     /// A missing interval or value ends a run, so that no line is drawn across it.
     runs: Vec<Vec<[f64; 2]>>,
     range: (f64, f64),
@@ -28,16 +28,16 @@ pub struct Chart {
 
 /// A series shows a field's own values, or a total's consumption in each interval.
 #[derive(Clone, PartialEq)]
-pub struct ChartSeries {
+pub struct ChosenSeries {
     field: Id,
     as_rise: bool,
 }
 
 /// Shows one list for each series, and a button that adds another.
-pub fn choose(t: Localizer, view: &ArchiveView, chosen: &mut Vec<ChartSeries>, ui: &mut Ui) {
+pub fn choose(t: Localizer, view: &ArchiveView, chosen: &mut Vec<ChosenSeries>, ui: &mut Ui) {
     let mut offered = Vec::new();
     for field in view.columns().filter(|field| field.is_quantity()) {
-        let charted = |as_rise| ChartSeries { field: field.id.clone(), as_rise };
+        let charted = |as_rise| ChosenSeries { field: field.id.clone(), as_rise };
         if field.is_total() {
             offered.push((charted(true), tr!(t, "statement-steps", name = t.heading(field))));
         }
@@ -70,7 +70,7 @@ pub fn choose(t: Localizer, view: &ArchiveView, chosen: &mut Vec<ChartSeries>, u
 }
 
 /// Series of one unit share a plot, and the plots share their time axis.
-pub fn show(t: Localizer, totals: &Totals, chosen: &[ChartSeries], series: &mut Vec<Chart>, ui: &mut Ui) {
+pub fn show(t: Localizer, totals: &Totals, chosen: &[ChosenSeries], series: &mut Vec<Chart>, ui: &mut Ui) {
     let archive = totals.consumption.layout();
     series.resize_with(chosen.len(), Chart::default);
     let mut lanes: Vec<Vec<(usize, &Param)>> = Vec::new();
@@ -118,7 +118,7 @@ pub fn show(t: Localizer, totals: &Totals, chosen: &[ChartSeries], series: &mut 
 }
 
 impl Chart {
-    fn prepare(&mut self, totals: &Totals, field: &Param, charted: &ChartSeries) {
+    fn prepare(&mut self, totals: &Totals, field: &Param, charted: &ChosenSeries) {
         if self.charted.as_ref() != Some(charted) {
             let course = totals.chart_points(field, charted.as_rise).into_iter();
             let points: Vec<_> = course.map(|point| point.map(|(time, figure)| [seconds_of(time), figure])).collect();

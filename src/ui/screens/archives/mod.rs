@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use egui::Ui;
 
 use self::calendar::Calendar;
-use self::chart::{Chart, ChartSeries};
+use self::chart::{Chart, ChosenSeries};
 use self::table::ArchiveTable;
 use crate::device::{DeviceKey, Download};
 use crate::job::consumption::{Totals, Warning};
@@ -55,7 +55,7 @@ pub struct Archives {
     period: PeriodFields,
     as_chart: bool,
     all_columns: bool,
-    charted: Vec<ChartSeries>,
+    charted: Vec<ChosenSeries>,
     /// The database was last asked this query, at this time.
     asked: Option<(ArchiveQuery, Instant)>,
     loaded: Option<LoadedArchive>,
